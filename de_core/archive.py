@@ -36,8 +36,8 @@ class Archive:
 
         Points are then dropped at random, until at most `capacity` are left.
         """
-        if values is not pop._values or values.ndim != 1:
-            values = pop._before_selection("add_beaten", values)
+        if values is pop._selected:
+            pop._refuse_after_selection("add_beaten")
         if self._dim != pop._dim:
             raise unsuitable(self, pop)
         if type(capacity) is not int or capacity < 0:

@@ -33,14 +33,9 @@ def shaped(name: str, value: Any, shape: tuple[int, ...], kind: Any = FLOAT) -> 
     return array
 
 
-def per_member(name: str, value: Any, shape: tuple[int], single: Floats) -> Floats:
-    """One number for each member, or `single` holding the one number for all."""
-    if isinstance(value, float):
-        single[0] = value
-        return single
-    if type(value) is _ndarray and value.dtype is FLOAT and value.shape == shape:
-        return _asarray(value, None, "C")
-    array = converted(name, value, FLOAT)
+def per_member(name: str, value: Any, shape: tuple[int], kind: Any = FLOAT) -> Floats:
+    """One number for each member, or an array of the one number for all."""
+    array = converted(name, value, kind)
     return array.reshape(1) if array.ndim == 0 else shaped(name, array.ravel(), shape)
 
 

@@ -53,7 +53,7 @@ class History:
 
         `values` must be a contiguous array of doubles, as every `Function` returns.
         """
-        least, nonfinite = kernels.selection.screen(values)
+        least, nonfinite = kernels.selection.screen(values, self.best_f, self.best_x, points)
         self.nonfinite += nonfinite
         before = self.evals
         self.evals = before + len(values)
@@ -61,7 +61,6 @@ class History:
             self._extend_curve(values, before)
         if least < self.best_f:
             self.best_f = least
-            self.best_x = points[kernels.selection.first_least(values)].copy()
             if least - self._optimum <= self._next_level:
                 self._reached = kernels.records.note_hits(
                     values, self._optimum, _LEVELS, self._reached, before, self._hits

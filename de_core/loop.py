@@ -70,7 +70,7 @@ def run(
     if isinstance(variant, Outside):
         return _run_outside(problem, variant, stop, seed, callback, schedule, host)
     budget = math.inf if stop.max_evals is None else stop.max_evals
-    last_generation = math.inf if stop.max_generations is None else stop.max_generations
+    last_generation = -1 if stop.max_generations is None else stop.max_generations
     # Built-in variants are tested to stay in bounds; any other is held to them here.
     trusted = type(variant) in BUILT_IN
     timed = stop.max_seconds is not None or host.save is not None
@@ -94,7 +94,7 @@ def run(
             reason = "spread"
             break
         remaining = budget - history.evals
-        if not remaining or generation >= last_generation:
+        if not remaining or generation == last_generation:
             reason = "max_generations" if remaining else "max_evals"
             break
         if timed:

@@ -12,11 +12,14 @@ from numpy.typing import ArrayLike
 
 from de_core import checks, kernels
 from de_core.archive import Archive, unsuitable
-from de_core.arrays import FLOAT, INDEX, Floats, converted, read_only, shaped
+from de_core.arrays import FLOAT, Floats, converted, read_only
 from de_core.checks import InputError
-from de_core.population import CROSSOVERS, NO_INDICES, Population
+from de_core.population import CROSSOVERS, Population
 
 __all__ = ["Archive", "Memory", "current_to_pbest", "nearest", "planned_size", "success_means"]
+
+# The kernel finds the leaders by insertion. For more than these, it pays to sort all members first.
+_FEW_LEADERS = 48
 
 
 def nearest(value: float) -> int:
@@ -34,7 +37,9 @@ def planned_size(pop: Population, first: int, last: int) -> int:
     first: the size at the start.
     last: the size at the end of the budget.
     """
-    return floor(first + (last - first) * pop.progress + 0.5)
+    # The property takes as long as all the rest.
+    progress = pop.evals / pop.max_evals if pop.max_evals else pop.progress
+    return floor(first + (last - first) * progress + 0.5)
 
 
 class Memory:
@@ -77,8 +82,8 @@ class Memory:
         """
         if not (most_F > 0.0 and 0.0 <= least_CR <= 1.0):
             raise InputError(f"most_F={most_F} must be above 0, and least_CR={least_CR} in [0, 1]")
-        F = pop._F = empty(pop._size)
-        CR = pop._CR = empty(pop._size)
+        F = empty(pop._size)
+        CR = empty(pop._size)
         kernels.parameters.draw_from_memory(pop._stream, self._F, self._CR, most_F, least_CR, F, CR)
         return F, CR
 
@@ -109,16 +114,9 @@ def success_means(
     weighted: whether a trial's weight is its improvement. If not, all weights are 1.
     lehmer_CR: whether CR has a Lehmer mean, as F has. If not, its mean is arithmetic.
     """
-    if values is not pop._values or values.ndim != 1:
-        values = pop._before_selection("success_means", values)
-    if not (F is pop._F and CR is pop._CR and pop._F.ndim == 1 == pop._CR.ndim):
-        F, CR = _for_each("F", F, pop), _for_each("CR", CR, pop)
+    if values is pop._selected:
+        pop._refuse_after_selection("success_means")
     return kernels.parameters.success_means(pop._f, values, F, CR, weighted, lehmer_CR)
-
-
-def _for_each(name: str, value: ArrayLike, pop: Population) -> Floats:
-    array = converted(name, value, FLOAT)
-    return np.full(pop._size, array) if array.ndim == 0 else shaped(name, array, pop._column)
 
 
 def current_to_pbest(
@@ -153,10 +151,10 @@ def current_to_pbest(
         raise InputError(f"a population of {size} cannot give {leaders} leaders and two partners")
     if not isinstance(archive, Archive) or archive._dim != pop._dim:
         raise unsuitable(archive, pop)
-    F, CR = pop._rates(F, CR)
-    given = NO_INDICES if a is None else shaped("a", a, pop._column, INDEX)
+    if leaders > _FEW_LEADERS:
+        pop._sorted()
     kernels.pbest.current_to_pbest(
-        pop._stream, pop._x, pop._sorted(), leaders, given, archive._rows, archive._stored, pull,
-        F, CR, CROSSOVERS[crossover], pop._box, pop._repair, pop._trials,
+        pop._stream, pop._x, pop._f, pop._scratch, pop._order, leaders, a, archive._rows,
+        archive._stored, pull, F, CR, CROSSOVERS[crossover], pop._box, pop._repair, pop._trials,
     )  # fmt: skip
     return pop._trials

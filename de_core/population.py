@@ -19,7 +19,6 @@ from de_core.arrays import (
     Mask,
     converted,
     index_rows,
-    per_member,
     read_only,
     shaped,
 )
@@ -33,11 +32,6 @@ class _Crossovers(dict[str, int]):
 
 
 CROSSOVERS = _Crossovers(bin=codes.BINOMIAL, exp=codes.EXPONENTIAL)
-# They stand for arrays that are not given, or not wanted.
-_NO_MASK, _NO_FLOATS = empty(0, FLAG), empty(0)
-NO_INDICES, _NO_ROWS = empty(0, INDEX), empty((0, 0), INDEX)
-# No caller has it. Its shape keeps it from passing as checked, even so.
-_UNSET: Floats = empty((0, 0))
 # Kernels draw whole numbers below this.
 _MOST_CANDIDATES = 2**24
 
@@ -59,9 +53,6 @@ class Population:
     max_evals: the budget, or None if there is no limit.
     """
 
-    _ranked: bool
-    _values: Floats
-
     def __init__(
         self, bounds: Floats, size: int, repair: str, seed: int, max_evals: int | None
     ) -> None:
@@ -74,11 +65,10 @@ class Population:
         self._seed = seed
         self._repair = codes.REPAIRS.index(repair)
         self._stream = streams.kernel_stream(seed, streams.Purpose.KERNELS)
-        self._one_K, self._one_F, self._one_CR = empty(1), empty(1), empty(1)
-        self._guide = empty((2, 0))
+        self._ends, self._guide = empty(0), empty(0, INDEX)  # For weighted choices.
         # The values that were last selected by, and the count of evaluations then.
         self._selected: Floats | None = None
-        self._selected_at = 0
+        self._selected_at = -1
         x = self.uniform(size)
         self._hold(x, np.full(size, np.inf), x.copy())
 
@@ -134,29 +124,28 @@ class Population:
         `weights` has one for each candidate, and its chance is in proportion. `avoid` is a list of
         index arrays: member i's choice differs from entry i of each.
         """
+        candidates: Any = among
         if type(among) is int:
-            count, candidates = among, NO_INDICES
+            count, candidates = among, None
+        elif type(among) is ndarray and among.ndim == 1:
+            count = len(among)
         elif (candidates := converted("among", among, INDEX)).ndim == 1:
             count = len(candidates)
         elif candidates.ndim == 0:
-            count, candidates = int(candidates), NO_INDICES
+            count, candidates = int(candidates), None
         else:
             raise InputError(f"among has shape {candidates.shape}, and must be a flat list")
         if not 0 < count < _MOST_CANDIDATES:
             raise InputError(f"cannot choose among {count} candidates")
-        if weights is None:
-            shares = _NO_FLOATS
-        else:
-            shares = shaped("weights", weights, (count,))
-            if self._guide.shape[1] < count + 2:
-                self._guide = np.zeros((2, count + 2))
+        if weights is not None and len(self._guide) < count + 2:
+            self._ends, self._guide = empty(count + 2), empty(count + 2, INDEX)
         if type(avoid) is ndarray and avoid.ndim == 1:
             raise InputError("avoid must be a list of index arrays: write avoid=[indices]")
-        avoided = _NO_ROWS if avoid is None else index_rows("avoid", avoid, self._size)
         chosen = empty(self._size, INDEX)
         kernels.choices.choose(
-            self._stream, candidates, count, shares, self._guide, avoided, chosen
-        )
+            self._stream, self._f, count, candidates, weights, avoid, self._ends, self._guide,
+            chosen,
+        )  # fmt: skip
         return chosen
 
     def differential(
@@ -176,11 +165,9 @@ class Population:
         difference. With an `archive`, the indices from `size` on name its points. With a mask
         `rows`, the other rows of the trials keep what an earlier operator wrote there.
         """
-        column, kind = self._column, CROSSOVERS[crossover]
-        members = index_rows("members", members, self._size)
-        F, CR = self._rates(F, CR)
-        rows = _NO_MASK if rows is None else shaped("rows", rows, column, FLAG)
-        count = len(members)
+        if type(members) is not list:
+            members = index_rows("members", members, self._size)
+        kind, count = CROSSOVERS[crossover], len(members)
         if K is None and archive is None and (count == 3 or count == 5):
             (kernels.trials.one_difference if count == 3 else kernels.trials.two_differences)(
                 self._stream, self._x, members, F, CR, kind, self._box, self._repair, rows,
@@ -188,7 +175,8 @@ class Population:
             )  # fmt: skip
             return self._trials
         if count not in (3, 5, 7):
-            raise InputError(f"members has shape {members.shape}, and needs 3, 5 or 7 rows")
+            shape = index_rows("members", members, self._size).shape
+            raise InputError(f"members has shape {shape}, and needs 3, 5 or 7 rows")
         if archive is None:
             beaten, stored = self._x, 0
         elif isinstance(archive, Archive) and archive._dim == self._dim:
@@ -196,19 +184,16 @@ class Population:
         else:
             raise unsuitable(archive, self)
         kernels.pbest.weighted_differences(
-            self._stream, self._x, beaten, stored, members,
-            F if K is None else per_member("K", K, column, self._one_K), F, CR, kind, self._box,
-            self._repair, rows, self._trials,
+            self._stream, self._x, beaten, stored, members, F, F if K is None else K, CR, kind,
+            self._box, self._repair, rows, self._trials,
         )  # fmt: skip
         return self._trials
 
     def crossover(self, donors: ArrayLike, CR: ArrayLike, crossover: str = "bin") -> Floats:
         """Trials that mix each member with its donor."""
-        donors = shaped("donors", donors, self._x.shape)
-        rates, kind = per_member("CR", CR, self._column, self._one_CR), CROSSOVERS[crossover]
-        out = np.empty_like(self._x)
+        kind, out = CROSSOVERS[crossover], empty(self._x.shape)
         kernels.trials.crossover(
-            self._stream, self._x, donors, rates, kind, self._box, self._repair, out
+            self._stream, self._x, donors, CR, kind, self._box, self._repair, out
         )
         return out
 
@@ -227,13 +212,8 @@ class Population:
     def select(self, points: Floats, values: Floats) -> Mask:
         """Let each trial replace its parent unless it is worse. Returns which ones did."""
         won = empty(self._size, FLAG)
-        if points is not self._trials:
-            points = shaped("trials", points, self._x.shape)
-        self._selected, self._selected_at = values, self.evals
-        if values is not self._values or values.ndim != 1:
-            values = shaped("values", values, self._column)
-        self._values = _UNSET
         kernels.selection.select(self._x, self._f, points, values, self._scratch, won)
+        self._selected, self._selected_at = values, self.evals
         return won
 
     def keep_best(self, points: Floats, values: Floats) -> None:
@@ -269,28 +249,16 @@ class Population:
 
     def _replace(self, points: Floats, values: Floats) -> None:
         """`select`, for a caller that does nothing else with the values."""
-        if points is not self._trials:
-            points = shaped("trials", points, self._x.shape)
-        values = shaped("values", values, self._column)
-        kernels.selection.select(self._x, self._f, points, values, self._scratch, _NO_MASK)
+        kernels.selection.select(self._x, self._f, points, values, self._scratch, None)
 
-    def _before_selection(self, operation: str, values: Any) -> Floats:
-        """The trials' values, checked, for an operation that needs their parents' too."""
-        if values is self._selected and self._selected_at == self.evals:
+    def _refuse_after_selection(self, operation: str) -> None:
+        """For an operation that needs the parents' values, and is given `_selected` again."""
+        if self._selected_at == self.evals:
             raise InputError(f"call {operation} before pop.select, which overwrites the parents")
-        self._values = shaped("values", values, self._column)
-        return self._values
-
-    def _rates(self, F: Any, CR: Any) -> tuple[Floats, Floats]:
-        if F is self._F and CR is self._CR and F.ndim == 1 == CR.ndim:
-            return F, CR
-        column = self._column
-        return per_member("F", F, column, self._one_F), per_member("CR", CR, column, self._one_CR)
 
     def _sorted(self) -> Indices:
         """`ranking()`, in a reused array."""
-        kernels.ranking.rank(self._f, self._scratch, self._order, self._ranked)
-        self._ranked = True
+        kernels.ranking.rank(self._f, self._scratch, self._order)
         return self._order
 
     def _take(self, members: Indices) -> None:
@@ -308,11 +276,10 @@ class Population:
         """`differential(partners(3), F, CR, crossover, rows)`, with fewer checks."""
         if self._size < 4:
             raise InputError(f"a population of {self._size} is too small for 3 partners")
-        F, CR = self._rates(F, CR)
         kernels.draws.fill_partners(self._stream, -1, self._partners)
         kernels.trials.one_difference(
             self._stream, self._x, self._partners, F, CR, CROSSOVERS[crossover],
-            self._box, self._repair, shaped("rows", rows, self._column, FLAG), self._trials,
+            self._box, self._repair, rows, self._trials,
         )  # fmt: skip
         return self._trials
 
@@ -331,9 +298,8 @@ class Population:
         if self._size < 4:
             raise InputError(f"a population of {self._size} is too small for interpolation")
         kernels.trials.interpolation(
-            self._stream, self._x, self._f, a, self._scratch,
-            per_member("CR", CR, self._column, self._one_CR), CROSSOVERS[crossover], self._box,
-            self._repair, shaped("rows", others, self._column, FLAG), self._trials,
+            self._stream, self._x, self._f, a, self._scratch, CR, CROSSOVERS[crossover], self._box,
+            self._repair, others, self._trials,
         )  # fmt: skip
         return self._trials
 
@@ -350,12 +316,9 @@ class Population:
 
     def _hold(self, x: Floats, f: Floats, trials: Floats) -> None:
         self._x, self._f, self._trials, self._size = x, f, trials, len(f)
-        self._column = (len(f),)
         self._scratch = empty((4, len(f)), INDEX)
         self._partners = self._scratch[:3]
-        self._order, self._ranked = empty(len(f), INDEX), False
-        # Arrays that are known to suit the kernels, and so need not be checked again.
-        self._values = self._F = self._CR = _UNSET
+        self._order = np.arange(len(f), dtype=INDEX)
 
 
 def lowest(values: Floats, count: int) -> Mask:

@@ -8,7 +8,7 @@ checking settings do not wait for Numba.
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 MODULES = (
     "cec",
@@ -31,7 +31,28 @@ MODULES = (
 )
 
 
-def __getattr__(name: str) -> Any:
-    if name not in MODULES:
-        raise AttributeError(f"module {__name__} has no attribute {name}")
+def load(name: str) -> Any:
+    """The module itself."""
     return importlib.import_module(f"{__name__}.{name}")
+
+
+class _Unloaded:
+    """It stands for a module until that is imported, and takes its place.
+
+    A `__getattr__` of the package would do the same, but would slow every look-up in it.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, kernel: str) -> Any:
+        if kernel.startswith("_"):  # Whoever inspects the package must not load it all.
+            raise AttributeError(kernel)
+        return getattr(load(self._name), kernel)
+
+
+globals().update({name: _Unloaded(name) for name in MODULES})
+
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any: ...

@@ -6,24 +6,32 @@ summed in the order of the competitions' own code.
 
 from typing import Annotated, Any
 
-from numba import from_dtype
-
 from de_core.kernels.addresses import column, prefetch, workspace
+from de_core.kernels.arguments import Declaration, Matrix, Vector
 from de_core.kernels.cec_bases import base_value
-from de_core.kernels.cec_format import COMPONENT, ENTRY, GROUP, GROUP_ENTRY, PART, TERM
+from de_core.kernels.cec_format import (
+    COMPONENT,
+    ENTRY,
+    GROUP,
+    GROUP_ENTRY,
+    MOST_COMPONENTS,
+    PART,
+    TERM,
+)
 from de_core.kernels.elementary import exp
-from de_core.kernels.jit import Matrix, Vector, direct, helper
+from de_core.kernels.jit import direct, helper
 from de_core.kernels.simd import POINTS, across, sqrt, unpack, where
 
-Components = Annotated[Any, from_dtype(COMPONENT)[::1]]
-Parts = Annotated[Any, from_dtype(PART)[::1]]
-Terms = Annotated[Any, from_dtype(TERM)[::1]]
-Entries = Annotated[Any, from_dtype(ENTRY)[::1]]
-Groups = Annotated[Any, from_dtype(GROUP)[::1]]
-GroupEntries = Annotated[Any, from_dtype(GROUP_ENTRY)[::1]]
+Components = Annotated[Any, Declaration(COMPONENT)]
+Parts = Annotated[Any, Declaration(PART)]
+Terms = Annotated[Any, Declaration(TERM)]
+Entries = Annotated[Any, Declaration(ENTRY)]
+Groups = Annotated[Any, Declaration(GROUP)]
+GroupEntries = Annotated[Any, Declaration(GROUP_ENTRY)]
 
 # The largest dimension of any suite.
 coordinates = workspace(100)
+_of_components = workspace(MOST_COMPONENTS)
 
 
 @helper
@@ -74,6 +82,7 @@ def evaluate(
 ) -> None:
     n, dim = x.shape
     points, y, z = coordinates(), coordinates(), coordinates()
+    distances, heights = _of_components(), _of_components()
     for i in range(0, n, POINTS):
         for j in range(dim):
             points[j] = column(x, i, j)
@@ -93,11 +102,12 @@ def evaluate(
                     _rotate_group(y, parts[p], groups[g], entries, z)
                     g += 1
                 value += base_value(parts[p].kind, z, len(own), own)
-            value = component.height * value + component.bias
-            total += value
-            if len(components) > 1:
-                weight = closeness(squared_distance, dim, component.sigma)
-                weighted, weights = weighted + weight * value, weights + weight
+            distances[k], heights[k] = squared_distance, component.height * value + component.bias
+            total += heights[k]
+        # Each weight is a long chain of steps. In a loop of their own, the chains overlap.
+        for k in range(len(components) if len(components) > 1 else 0):
+            weight = closeness(distances[k], dim, components[k].sigma)
+            weighted, weights = weighted + weight * heights[k], weights + weight
         blend = where(weights > 0.0, weighted / weights, total / len(components))
         values = unpack(blend + optimum)
         for lane in range(POINTS if i + POINTS < n else n - i):

@@ -8,10 +8,11 @@ from typing import Any
 
 from de_core.kernels import codes, exact
 from de_core.kernels.addresses import column
+from de_core.kernels.arguments import Matrix, Vector
 from de_core.kernels.cec import Components, Entries, Parts, Terms, closeness, coordinates, rotate
 from de_core.kernels.cec_bases import base_value
 from de_core.kernels.elementary import exp, log, sin_pi
-from de_core.kernels.jit import Matrix, Vector, direct, helper
+from de_core.kernels.jit import direct, helper
 from de_core.kernels.simd import POINTS, absolute, across, floor, sqrt, unpack, where
 
 

@@ -22,6 +22,9 @@ PART = _record("start end kind", "scale offset")
 TERM = _record("start end", "constant")
 ENTRY = _record("column", "value")
 
+# The most that the competitions' files have room for.
+MOST_COMPONENTS = 10
+
 GROUP_SIZE = 4
 # A group of fewer terms repeats its last. `places` are the terms' positions in their part.
 GROUP = np.dtype(

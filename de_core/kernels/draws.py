@@ -9,7 +9,8 @@ from typing import Any
 
 from numba import int64, uint64
 
-from de_core.kernels.jit import IntegerMatrix, Stream, direct, helper, kernel
+from de_core.kernels.arguments import IntegerMatrix, Stream, Vector
+from de_core.kernels.jit import direct, helper, kernel
 from de_core.kernels.simd import halves, opaque
 
 
@@ -70,8 +71,8 @@ def fill_uniform(stream: Any, box: Any, out: Any) -> None:
     write_state(stream, state)
 
 
-@kernel
-def add_uniform(stream: Any, values: Any) -> None:
+@direct
+def add_uniform(stream: Stream, values: Vector) -> None:
     state = read_state(stream)
     for i in range(len(values)):
         noise, state = next_uniform(state)

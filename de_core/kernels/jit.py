@@ -6,7 +6,7 @@ import gc
 import time
 import typing
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from typing import Any
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
@@ -14,17 +14,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from de_core import kernels
 from de_core.checks import require_jit
 from de_core.kernels import cache
+from de_core.kernels.unboxing import Argument
 
 require_jit()
-
-# The arrays that a `direct` kernel may declare. All are in C order.
-Vector = Annotated[Any, numba.float64[::1]]
-Matrix = Annotated[Any, numba.float64[:, ::1]]
-Integers = Annotated[Any, numba.int64[::1]]
-IntegerMatrix = Annotated[Any, numba.int64[:, ::1]]
-Flags = Annotated[Any, numba.boolean[::1]]
-Stream = Annotated[Any, numba.uint64[::1]]
-_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
 # Numba's annotations leave out options that are used here.
 _njit: Any = numba.njit
@@ -48,12 +40,12 @@ _PATIENCE = 30.0
 DECLARED: dict[str, tuple[Any, tuple[Any, ...]]] = {}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first call, once among all the processes that share the cache."""
     folder = cache.folder()
     users_setting, cache.config.CACHE_DIR = cache.config.CACHE_DIR, folder
     try:
-        dispatcher = _njit(cache=bool(folder), **_OPTIONS)(function)
+        dispatcher = _njit(cache=bool(folder), **_OPTIONS, **options)(function)
     finally:
         cache.config.CACHE_DIR = users_setting
     dispatcher.compile = functools.partial(_compile_in_turn, dispatcher, _name(function))
@@ -61,15 +53,14 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def direct(function: Callable[..., Any]) -> Any:
-    """A kernel that declares its argument types and is called without a check of them.
+    """A kernel that declares its arguments' types, and is called without Numba's slow dispatch.
 
-    The check costs as much as a small generation's work. So callers must own each array, or have
-    made sure of its type and order. The first call puts the machine code in this function's place.
+    arguments.py has the types. The first call puts the machine code in this function's place.
     """
     hints = typing.get_type_hints(function, include_extras=True)
     del hints["return"]
-    types = tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
-    dispatcher = kernel(function)
+    types = tuple(Argument(name, hint) for name, hint in hints.items())
+    dispatcher = kernel(function, locals={kind.parameter: kind.plain for kind in types})
     DECLARED[_name(function)] = dispatcher, types
 
     def first_call(*arguments: Any) -> Any:
@@ -113,7 +104,7 @@ def _compile_in_turn(dispatcher: Any, name: str, types: tuple[Any, ...]) -> Any:
 def _compile_something_else() -> bool:
     for name in _COMMON:
         if not cache.is_compiled(name):
-            getattr(kernels, name.partition(".")[0])
+            kernels.load(name.partition(".")[0])
             dispatcher, types = DECLARED[name]
             with cache.claim(name) as free:
                 if free and types not in dispatcher.overloads:

@@ -7,6 +7,7 @@ from numba import uint64
 
 from de_core.checks import InputError
 from de_core.kernels.addresses import load, read, store
+from de_core.kernels.arguments import GivenRates, GivenValues, Stream, Vector
 from de_core.kernels.draws import (
     centred_uniform,
     next_below,
@@ -15,7 +16,8 @@ from de_core.kernels.draws import (
     write_state,
 )
 from de_core.kernels.elementary import cos_two_pi, log, tan_pi
-from de_core.kernels.jit import Stream, Vector, direct, helper, kernel
+from de_core.kernels.jit import direct, helper, kernel
+from de_core.kernels.rows import of_row
 from de_core.kernels.simd import BLOCK, WIDTH, every, joined, positions, sqrt, where
 
 
@@ -45,7 +47,10 @@ def _positive_cauchy(state: Any, centres: Any) -> Any:
 @helper
 def _four_members(state: Any, F: Any, most_F: Any, i: Any) -> Any:
     """Scatter their F about its centres, and draw the uniform numbers for their CR."""
-    scales, state = _positive_cauchy(state, load(F, 0, i, len(F) - i))
+    centres = load(F, 0, i, len(F) - i)
+    if not every((centres >= 0.0) & (centres < math.inf)):
+        raise InputError("a memory of F must hold finite numbers that are not negative")
+    scales, state = _positive_cauchy(state, centres)
     store(F, 0, i, len(F) - i, where(scales > most_F, most_F, scales))
     depth, state = centred_uniform(state)
     turn, state = centred_uniform(state)
@@ -62,17 +67,16 @@ def draw_from_memory(
     for i in range(n):
         cell, state = next_below(state, len(memory_F))
         F[i], CR[i] = memory_F[uint64(cell)], memory_CR[uint64(cell)]
-        if not 0.0 <= F[i] < math.inf:
-            raise InputError("a memory of F must hold finite numbers that are not negative")
-        if math.isnan(CR[i]):
-            raise InputError("a memory of CR must not hold NaN")
     for i in range(0, n, BLOCK):
         depth, turn, state = _four_members(state, F, most_F, i)
         next_depth, next_turn = depth, turn
         if BLOCK > WIDTH and i + WIDTH < n:
             next_depth, next_turn, state = _four_members(state, F, most_F, i + WIDTH)
         noise = _normal(joined(depth, next_depth), joined(turn, next_turn))
-        rates = read(CR, 0, i, n - i) + 0.1 * noise
+        centres = read(CR, 0, i, n - i)
+        if not every(centres <= math.inf):
+            raise InputError("a memory of CR must not hold NaN")
+        rates = centres + 0.1 * noise
         store(CR, 0, i, n - i, where(rates > 1.0, 1.0, where(rates > least_CR, rates, least_CR)))
     write_state(stream, state)
 
@@ -129,24 +133,25 @@ def deal(stream: Any, merit: Any, out: Any) -> None:
 
 @direct
 def success_means(
-    before: Vector, after: Vector, F: Vector, CR: Vector, weighted: bool, lehmer_CR: bool
+    f: Vector, values: GivenValues, F: GivenRates, CR: GivenRates, weighted: bool, lehmer_CR: bool
 ) -> Any:
-    """F's Lehmer mean and CR's mean where `after < before`, or None if that is nowhere."""
+    """F's Lehmer mean and CR's mean where `values < f`, or None if that is nowhere."""
     largest = 0.0
-    for i in range(len(before)):
-        gain = before[i] - after[i]
+    for i in range(len(f)):
+        gain = f[i] - values[i]
         largest = gain if gain > largest else largest
     if largest == 0.0:
         return None
     above_F = below_F = above_CR = below_CR = 0.0
-    for i in range(len(before)):
-        gain = before[i] - after[i]
+    for i in range(len(f)):
+        gain = f[i] - values[i]
         # In the limit, infinite gains share all the weight.
         weight = gain / largest if weighted and gain < largest else 1.0
         weight = weight if gain > 0.0 else 0.0
-        of_F, of_CR = weight * F[i], weight * CR[i] if lehmer_CR else weight
-        above_F, below_F = above_F + of_F * F[i], below_F + of_F
-        above_CR, below_CR = above_CR + of_CR * CR[i], below_CR + of_CR
+        scale, rate = of_row(F, i), of_row(CR, i)
+        of_F, of_CR = weight * scale, weight * rate if lehmer_CR else weight
+        above_F, below_F = above_F + of_F * scale, below_F + of_F
+        above_CR, below_CR = above_CR + of_CR * rate, below_CR + of_CR
     if not math.isfinite(above_F + above_CR):
         raise InputError("F and CR must be finite numbers")
     return above_F / below_F if below_F else 0.0, above_CR / below_CR if below_CR else 0.0

@@ -6,19 +6,22 @@ from numba import int64, uint64
 
 from de_core.checks import InputError
 from de_core.kernels.addresses import read, stacked_row
-from de_core.kernels.codes import BINOMIAL
-from de_core.kernels.draws import next_below, read_state, write_state
-from de_core.kernels.jit import (
-    Flags,
+from de_core.kernels.arguments import (
+    GivenIndicesOrNone,
+    GivenMaskOrNone,
+    GivenRates,
+    GivenRows,
+    GivenValues,
     IntegerMatrix,
     Integers,
     Matrix,
     Stream,
     Vector,
-    direct,
-    helper,
-    kernel,
 )
+from de_core.kernels.codes import BINOMIAL
+from de_core.kernels.draws import next_below, read_state, write_state
+from de_core.kernels.jit import direct, helper, kernel
+from de_core.kernels.ranking import rank_leaders
 from de_core.kernels.rows import build_row, of_row
 from de_core.kernels.selection import copy_row
 
@@ -31,42 +34,57 @@ def to_pbest(terms: Any, j: Any, count: Any) -> Any:
     return towards + F * (read(x, a, j, count) - read(b, 0, j, count))
 
 
+@helper
+def _pbest_rows(
+    state: Any, x: Any, choices: Any, rates: Any, kind: Any, box: Any, repair: Any, out: Any
+) -> Any:
+    (order, leaders, a, archive, stored), (pull, F, CR), n = choices, rates, len(x)
+    for i in range(n):
+        rank, state = next_below(state, leaders)
+        if len(a):
+            first = a[i]
+        else:
+            # Counting past the excluded members needs no second draw.
+            first, state = next_below(state, n - 1)
+            first += first >= i
+        b, state = next_below(state, n + stored - 2)
+        b += b >= (first if first < i else i)
+        b += b >= (i if first < i else first)
+        scale, last = of_row(F, i), stacked_row(x, archive, b)
+        terms = (x, i, pull * scale, order[uint64(rank)], scale, first, last)
+        state = build_row(to_pbest, terms, state, x, i, of_row(CR, i), kind, box, repair, out)
+    return state
+
+
 @direct
 def current_to_pbest(
-    stream: Stream, x: Matrix, order: Integers, leaders: int, given: Integers, archive: Matrix,
-    stored: int, pull: float, F: Vector, CR: Vector, kind: int, box: Matrix, repair: int,
-    out: Matrix,
+    stream: Stream, x: Matrix, f: Vector, table: IntegerMatrix, order: Integers, leaders: int,
+    a: GivenIndicesOrNone, archive: Matrix, stored: int, pull: float, F: GivenRates,
+    CR: GivenRates, kind: int, box: Matrix, repair: int, out: Matrix,
 ) -> None:  # fmt: skip
     """Donors x + pull·F(x[pbest] - x) + F(x[a] - y[b]), where y is x and then the archive.
 
-    `given` holds each row's a, or is empty.
+    Without `a`, it is drawn. `table` and `order` are as in ranking.py.
     """
     state, n = read_state(stream), len(x)
-    for i in range(len(given)):
-        if uint64(given[i]) >= uint64(n):
+    for i in range(len(a)):
+        if uint64(a[i]) >= uint64(n):
             raise IndexError("a donor names a member that is not in the population")
-        if given[i] == i:
+        if a[i] == i:
             raise InputError("a must differ from its parent: choose it with avoid=[own]")
-    for i in range(n):
-        rank, state = next_below(state, leaders)
-        if len(given):
-            a = given[i]
-        else:
-            # Counting past the excluded members needs no second draw.
-            a, state = next_below(state, n - 1)
-            a += a >= i
-        b, state = next_below(state, n + stored - 2)
-        b += b >= (a if a < i else i)
-        b += b >= (i if a < i else a)
-        scale, last = of_row(F, i), stacked_row(x, archive, b)
-        terms = (x, i, pull * scale, order[uint64(rank)], scale, a, last)
-        state = build_row(to_pbest, terms, state, x, i, of_row(CR, i), kind, box, repair, out)
+    rank_leaders(f, table, order, leaders)
+    choices, rates = (order, leaders, a, archive, stored), (pull, F, CR)
+    # As in trials.rand_1_bin, the branch gives a copy of the code that is unrolled for D=10.
+    if 8 <= x.shape[1] < 12 and kind == BINOMIAL:
+        write_state(stream, _pbest_rows(state, x, choices, rates, kind, box, repair, out))
+        return
+    state = _pbest_rows(state, x, choices, rates, kind, box, repair, out)
     write_state(stream, state)
 
 
 @direct
 def archive_beaten(
-    stream: Stream, x: Matrix, f: Vector, values: Vector, archive: Matrix, stored: int,
+    stream: Stream, x: Matrix, f: Vector, values: GivenValues, archive: Matrix, stored: int,
     capacity: int, beaten: IntegerMatrix,
 ) -> int:  # fmt: skip
     """Append the members that the values beat, then drop rows at random. Returns the rows left.
@@ -113,8 +131,9 @@ def _weighted(terms: Any, j: Any, count: Any) -> Any:
 
 @direct
 def weighted_differences(
-    stream: Stream, x: Matrix, archive: Matrix, stored: int, members: IntegerMatrix, K: Vector,
-    F: Vector, CR: Vector, kind: int, box: Matrix, repair: int, rows: Flags, out: Matrix,
+    stream: Stream, x: Matrix, archive: Matrix, stored: int, members: GivenRows, F: GivenRates,
+    K: GivenRates, CR: GivenRates, kind: int, box: Matrix, repair: int, rows: GivenMaskOrNone,
+    out: Matrix,
 ) -> None:  # fmt: skip
     """Donors y[m0] + K(y[m1] - y[m2]) + F(y[m3] - y[m4]) + F(y[m5] - y[m6]), as far as `members`
     goes, where y is x and then the archive."""

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numba import int64, uint64
 
-from de_core.kernels.jit import IntegerMatrix, Integers, Matrix, Vector, direct, helper
+from de_core.kernels.arguments import IntegerMatrix, Integers, Matrix, Vector
+from de_core.kernels.jit import direct, helper
 from de_core.kernels.selection import copy_row, send_for
 
 # Runs of this length are sorted by insertion, and then merged.
@@ -69,13 +70,13 @@ def _sort(table: Any, start: Any, end: Any) -> Any:
 
 
 @direct
-def rank(f: Vector, table: IntegerMatrix, order: Integers, known: bool) -> None:
-    """If `known`, `order` holds the members in some order already."""
+def rank(f: Vector, table: IntegerMatrix, order: Integers) -> None:
+    """`order` holds the members in some order already."""
     n, front = len(f), int64(0)
     kept, moved = int64(0), n
     highest: Any = int64(-_MAGNITUDE), int64(0)
     for k in range(n):
-        member = order[k] if known else k
+        member = order[k]
         entry = _key(f[uint64(member)]), member
         _set(table, front, kept, entry)
         _set(table, front, moved - 1, entry)
@@ -92,6 +93,25 @@ def rank(f: Vector, table: IntegerMatrix, order: Integers, known: bool) -> None:
         order[uint64(a + b - kept)] = entry[1]
     for k in range(a, kept):
         order[uint64(k + n - kept)] = table[1, uint64(k)]
+
+
+@helper
+def rank_leaders(f: Any, table: Any, order: Any, leaders: Any) -> None:
+    """As `rank`, but only the first `leaders` places. It is quick if they are few, or in order."""
+    front, last = int64(0), leaders - 1
+    for k in range(len(f)):
+        member = order[k]
+        entry, place = (_key(f[uint64(member)]), member), k
+        if k > last:
+            if not _before(entry, _get(table, front, last)):
+                continue
+            order[k], place = table[1, uint64(last)], last
+        while place and _before(entry, _get(table, front, place - 1)):
+            _set(table, front, place, _get(table, front, place - 1))
+            place -= 1
+        _set(table, front, place, entry)
+    for k in range(leaders):
+        order[k] = table[1, k]
 
 
 @direct

@@ -1,6 +1,7 @@
 """Finding the very evaluations at which a run's records were set."""
 
-from de_core.kernels.jit import Integers, Vector, direct
+from de_core.kernels.arguments import Integers, Vector
+from de_core.kernels.jit import direct
 
 
 @direct

@@ -1,13 +1,26 @@
 """Comparing values and moving the winners."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
-from numba import uint64
+from numba import int64, uint64
 
+from de_core.arrays import FLOAT
 from de_core.kernels.addresses import CACHED, prefetch, read, store
-from de_core.kernels.jit import Flags, IntegerMatrix, Matrix, Vector, direct, helper, kernel
+from de_core.kernels.arguments import (
+    Declaration,
+    FlagsOrNone,
+    GivenMask,
+    GivenPoints,
+    GivenValues,
+    IntegerMatrix,
+    Matrix,
+    Vector,
+)
+from de_core.kernels.jit import direct, helper, kernel
 from de_core.kernels.simd import BLOCK
+
+Evaluated = Annotated[Any, Declaration(FLOAT, ("values", "best_x"))]
 
 
 @helper
@@ -31,14 +44,22 @@ def send_for(x: Any, i: Any) -> None:
 
 
 @direct
-def screen(values: Vector) -> Any:
-    """Turn NaN and -inf into +inf. Return the least value, and how many were not finite."""
+def screen(values: Vector, best: float, best_x: Vector, points: Evaluated) -> Any:
+    """Turn NaN and -inf into +inf. Return the least value, and how many were not finite.
+
+    If the least is below `best`, the first point that has it is copied to `best_x`.
+    """
     least, nonfinite = math.inf, 0
     for i in range(len(values)):
         if not abs(values[i]) < math.inf:
             values[i] = math.inf
             nonfinite += 1
         least = values[i] if values[i] < least else least
+    if least < best:
+        first = 0
+        while values[first] != least:
+            first += 1
+        copy_row(points, first, best_x, int64(0))
     return least, nonfinite
 
 
@@ -51,8 +72,8 @@ def first_least(values: Vector) -> int:
     return index
 
 
-@kernel
-def move_towards(weights: Any, first: Any, second: Any, rate: Any) -> None:
+@direct
+def move_towards(weights: Vector, first: GivenMask, second: GivenMask, rate: float) -> None:
     """weights += rate * ((first == second) - weights)."""
     for i in range(len(weights)):
         weights[i] += rate * ((first[i] == second[i]) - weights[i])
@@ -69,11 +90,12 @@ def spread(values: Vector) -> float:
 
 @direct
 def select(
-    x: Matrix, f: Vector, trials: Matrix, values: Vector, winners: IntegerMatrix, won: Flags
-) -> None:
+    x: Matrix, f: Vector, trials: GivenPoints, values: GivenValues, winners: IntegerMatrix,
+    won: FlagsOrNone,
+) -> None:  # fmt: skip
     """Each trial replaces its parent unless it is worse.
 
-    `winners` is scratch space. `won` may be empty, if it is not wanted.
+    `winners` is scratch space.
     """
     for i in range(len(won)):
         won[i] = values[i] <= f[i]

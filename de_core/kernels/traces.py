@@ -3,7 +3,8 @@
 import math
 
 from de_core.kernels.addresses import load
-from de_core.kernels.jit import Matrix, Vector, direct
+from de_core.kernels.arguments import Matrix, Vector
+from de_core.kernels.jit import direct
 from de_core.kernels.simd import WIDTH, lanes, unpack, where
 
 

@@ -9,6 +9,17 @@ from typing import Any
 from numba import int64, uint64
 
 from de_core.kernels.addresses import CACHED, prefetch, read
+from de_core.kernels.arguments import (
+    GivenMask,
+    GivenMaskOrNone,
+    GivenPoints,
+    GivenRates,
+    GivenRows,
+    IntegerMatrix,
+    Matrix,
+    Stream,
+    Vector,
+)
 from de_core.kernels.codes import BINOMIAL
 from de_core.kernels.draws import (
     centred_uniform,
@@ -18,16 +29,7 @@ from de_core.kernels.draws import (
     write_state,
 )
 from de_core.kernels.elementary import tan_pi
-from de_core.kernels.jit import (
-    Flags,
-    IntegerMatrix,
-    Matrix,
-    Stream,
-    Vector,
-    direct,
-    helper,
-    kernel,
-)
+from de_core.kernels.jit import direct, helper, kernel
 from de_core.kernels.rows import build_row, end_row, is_inside, new_row, next_row, of_row, put
 from de_core.kernels.simd import (
     BLOCK,
@@ -83,8 +85,8 @@ def _looking_ahead(ahead: Any, j: Any, count: Any) -> Any:
 
 @direct
 def one_difference(
-    stream: Stream, x: Matrix, members: IntegerMatrix, F: Vector, CR: Vector, kind: int,
-    box: Matrix, repair: int, rows: Flags, out: Matrix,
+    stream: Stream, x: Matrix, members: GivenRows, F: GivenRates, CR: GivenRates, kind: int,
+    box: Matrix, repair: int, rows: GivenMaskOrNone, out: Matrix,
 ) -> None:  # fmt: skip
     """Donors x[m0] + F(x[m1] - x[m2])."""
     state = read_state(stream)
@@ -127,8 +129,8 @@ def rand_1_bin(
 
 @direct
 def two_differences(
-    stream: Stream, x: Matrix, members: IntegerMatrix, F: Vector, CR: Vector, kind: int,
-    box: Matrix, repair: int, rows: Flags, out: Matrix,
+    stream: Stream, x: Matrix, members: GivenRows, F: GivenRates, CR: GivenRates, kind: int,
+    box: Matrix, repair: int, rows: GivenMaskOrNone, out: Matrix,
 ) -> None:  # fmt: skip
     """Donors x[m0] + F(x[m1] - x[m2]) + F(x[m3] - x[m4])."""
     state = read_state(stream)
@@ -152,8 +154,8 @@ def _vertex(terms: Any, j: Any, count: Any) -> Any:
 
 @direct
 def interpolation(
-    stream: Stream, x: Matrix, f: Vector, a: int, members: IntegerMatrix, CR: Vector, kind: int,
-    box: Matrix, repair: int, others: Flags, out: Matrix,
+    stream: Stream, x: Matrix, f: Vector, a: int, members: IntegerMatrix, CR: GivenRates,
+    kind: int, box: Matrix, repair: int, others: GivenMask, out: Matrix,
 ) -> None:  # fmt: skip
     """Donors at the vertex of each coordinate's parabola through member `a` and two partners,
     which are drawn into `members`. The rows in the mask `others` are left alone."""
@@ -212,10 +214,11 @@ def _given(terms: Any, j: Any, count: Any) -> Any:
     return read(donors, i, j, count)
 
 
-@kernel
+@direct
 def crossover(
-    stream: Any, x: Any, donors: Any, CR: Any, kind: Any, box: Any, repair: Any, out: Any
-) -> None:
+    stream: Stream, x: Matrix, donors: GivenPoints, CR: GivenRates, kind: int, box: Matrix,
+    repair: int, out: Matrix,
+) -> None:  # fmt: skip
     state = read_state(stream)
     for i in range(len(x)):
         state = build_row(_given, (donors, i), state, x, i, of_row(CR, i), kind, box, repair, out)

@@ -8,10 +8,11 @@ from typing import Any
 from numba import int64, uint64
 
 from de_core.kernels.addresses import load, read, row_start, store
+from de_core.kernels.arguments import IntegerMatrix, Integers, Matrix, Stream, Vector
 from de_core.kernels.codes import AFTER, BEFORE, RATE, SCALE, SHARE
 from de_core.kernels.draws import next_below, next_uniform, read_state, write_state
 from de_core.kernels.elementary import log
-from de_core.kernels.jit import IntegerMatrix, Integers, Matrix, Stream, Vector, direct, helper
+from de_core.kernels.jit import direct, helper
 from de_core.kernels.parameters import next_normals
 from de_core.kernels.pbest import to_pbest
 from de_core.kernels.rows import end_row, new_row, next_choices, put

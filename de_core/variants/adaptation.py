@@ -67,12 +67,8 @@ def success_mean(
 
     The weights w are the gains, or all 1. The Lehmer mean is Σws² / Σws, or 0 if that is 0/0.
     """
-    shape = (len(samples),)
-    samples = shaped("samples", samples, shape)
-    means = kernels.parameters.success_means(
-        shaped("before", before, shape), shaped("after", after, shape), samples, samples, weighted,
-        lehmer,
-    )  # fmt: skip
+    before = shaped("before", before, (len(samples),))
+    means = kernels.parameters.success_means(before, after, samples, samples, weighted, lehmer)
     return means and means[1]
 
 

@@ -77,7 +77,8 @@ class LSHADE(Variant):
     @staticmethod
     def guidance(pop: Population, p: float) -> tuple[int, float]:
         """How many members count as p-best, given `p`, and the weight of the pull towards one."""
-        return max(2, nearest(p * pop.size)), 1.0
+        leaders = nearest(p * pop.size)
+        return leaders if leaders > 2 else 2, 1.0  # `max` would cost 1% of a run.
 
     def adapt(self, pop: Population, values: Floats) -> None:
         """Learn from the trials' `values`. `pop.f` still holds those of their parents."""

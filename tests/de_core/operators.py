@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from de_core import Population
+from de_core.operations import Archive
 
 # Kernels take four or eight coordinates at a time, so whole blocks and remainders are here.
 DIMS = [1, 2, 3, 4, 5, 8, 11, 14]
@@ -17,6 +18,12 @@ def population(size, dim, repair="reflect", half_width=1e6, seed=0):
     rng = np.random.default_rng(seed)
     pop.x[:], pop.f[:] = rng.uniform(-1, 1, (size, dim)), rng.random(size)
     return pop
+
+
+def filled_archive(pop):
+    archive, earlier = Archive(pop.dim), population(pop.size, pop.dim, seed=1)
+    archive.add_beaten(earlier, earlier.f - 1, pop.size // 2)
+    return archive
 
 
 def twin_bits(pop):

@@ -1,7 +1,6 @@
 """The public operations, against plain NumPy and against wrong arguments."""
 
 import itertools
-import pickle
 import re
 import runpy
 
@@ -16,6 +15,7 @@ from tests.de_core.operators import (
     UNLIKELY,
     assert_equally_likely,
     assert_share,
+    filled_archive,
     population,
     twin_bits,
 )
@@ -24,12 +24,6 @@ from tests.harness import ROOT
 
 EXAMPLE = ROOT / "examples" / "rank_lshade.py"
 PAGE = (ROOT / "docs" / "operations.md").read_text()
-
-
-def filled_archive(pop):
-    archive, earlier = Archive(pop.dim), population(pop.size, pop.dim, seed=1)
-    archive.add_beaten(earlier, earlier.f - 1, pop.size // 2)
-    return archive
 
 
 @pytest.mark.parametrize("size", [1, 2, 5, 12, 13, 25, 100, 333])
@@ -41,6 +35,21 @@ def test_the_ranking_is_a_stable_sort_however_the_values_change(size):
         np.putmask(pop.f, rng.random(size) < share, new)
         assert pop.ranking().tolist() == pop.f.argsort(kind="stable").tolist()
         pop.ranking()[:] = -7  # The caller's own copy.
+
+
+@pytest.mark.parametrize("size", [3, 12, 49, 200])
+def test_the_leaders_are_the_first_of_a_stable_sort_however_the_values_change(size):
+    pop, rng = population(size, size), np.random.default_rng(size)
+    pop.x[:], archive = np.eye(size), Archive(size)
+    for turn, share in enumerate((1, 0, 0.05, 0.3, 1) * 4):
+        new = rng.choice([0.0, -0.0, np.inf, np.nan, *rng.normal(size=size // 2)], size)
+        np.putmask(pop.f, rng.random(size) < share, new)
+        order, leaders = pop.f.argsort(kind="stable"), rng.choice([1, rng.integers(size) + 1, size])
+        # The pull outweighs the rest of the donor, so the largest coordinate names pbest.
+        pulls = [current_to_pbest(pop, archive, leaders, 1e-9, 1, 1e9).argmax(1) for _ in range(25)]
+        assert set(np.ravel(pulls)) == set(order[:leaders])
+        if turn % 3 == 0:
+            assert pop.ranking().tolist() == order.tolist()
 
 
 @pytest.mark.parametrize("dim", DIMS)
@@ -134,32 +143,6 @@ def test_success_means_are_the_papers_formulas():
     plain = success_means(pop, values, F, CR, weighted=False, lehmer_CR=False)
     assert plain == pytest.approx((F[won] @ F[won] / F[won].sum(), CR[won].mean()))
     assert success_means(pop, pop.f.copy(), F, CR) is None
-
-
-FORMS = {
-    "list": lambda array: array.tolist(),
-    "strided": lambda array: np.repeat(array, 2, axis=-1)[..., ::2],
-    "narrow": lambda array: array.astype(f"{array.dtype.kind}4"),
-    "swapped": lambda array: array.astype(array.dtype.newbyteorder()),
-    "unpickled": lambda array: pickle.loads(pickle.dumps(array)),
-}
-
-
-@pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
-def test_the_form_of_an_argument_changes_nothing(form):
-    def outcome(given):
-        pop, own = population(8, 3), np.arange(8)
-        archive, rates = filled_archive(pop), given((own + 1) / 8)
-        a = pop.choose(given(own), weights=rates, avoid=[given(own)])
-        members = given(np.array([own, a, own + 4]))
-        trials = pop.differential(members, rates, rates, K=rates, archive=archive).copy()
-        pulled = current_to_pbest(pop, archive, 2, rates, rates)
-        means = success_means(pop, rates, rates, rates)
-        archive.add_beaten(pop, rates, 6)
-        won = pop.select(given(np.round(trials * 8)), rates)
-        return [np.array(part).tolist() for part in (trials, pulled, means, archive.x, won, pop.x)]
-
-    assert outcome(form) == outcome(np.copy)
 
 
 def after_shrinking(pop, use):

@@ -54,7 +54,9 @@ def test_the_fittest_partner_comes_first():
 
 def test_screening_and_spread():
     values = np.array([3, np.nan, -2, -np.inf, np.inf, 7])
-    assert selection.screen(values) == (-2, 3)
+    points, best_x = np.arange(12.0).reshape(6, 2), np.zeros(2)
+    assert selection.screen(values, 0.0, best_x, points) == (-2, 3)
+    assert best_x.tolist() == [4, 5]
     assert values.tolist() == [3, np.inf, -2, np.inf, np.inf, 7]
     assert selection.spread(values) == np.inf
     assert selection.spread(np.array([3.0, -2, 7, 0])) == 9

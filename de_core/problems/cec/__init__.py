@@ -75,7 +75,7 @@ SUITES = {
 @functools.lru_cache(maxsize=32)
 def build(year: int, number: int, optimum: float, dim: int) -> Function:
     constants = (*SUITES[year].lay_out(number, dim), optimum)
-    kernel = getattr(kernels, SUITES[year].kernel)
+    kernel = kernels.load(SUITES[year].kernel)
 
     def function(x: Floats) -> Floats:
         x, values = asarray(x, FLOAT, "C"), empty(len(x))
