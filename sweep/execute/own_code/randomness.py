@@ -22,6 +22,7 @@ class _Stream:
 
     def __init__(self, generator: Any, salt: int) -> None:
         self.generator, self._salt = generator, salt
+        self._last_mark = self._last_state = None
 
     def seed(self, number: int) -> None:
         raise NotImplementedError
@@ -34,6 +35,16 @@ class _Stream:
 
     def mark(self) -> Any:
         return pickle.dumps(self.state())
+
+    def recalled_state(self) -> Any:
+        """`state`, which is slow, is not asked for again until the generator has moved."""
+        if (mark := self.mark()) != self._last_mark or self._has_spare(self._last_state):
+            self._last_mark, self._last_state = mark, self.state()
+        return self._last_state
+
+    def _has_spare(self, state: Any) -> bool:
+        """Normal numbers are made in pairs, and drawing the second does not change the mark."""
+        return False
 
     def _words(self, number: int) -> list[int]:
         words = [number >> shift & 0xFFFFFFFF for shift in (0, 32, 64, 96)]
@@ -53,6 +64,10 @@ class _PythonStream(_Stream):
     def mark(self) -> Any:
         # `getstate` takes longer than many an objective.
         return ctypes.string_at(id(self.generator) + object.__basicsize__, _TWISTER_BYTES)
+
+    def _has_spare(self, state: Any) -> bool:
+        # A subclass may hold anything beside its twister.
+        return type(self.generator) is not random.Random or state[2] is not None
 
 
 class _BitStream(_Stream):
@@ -83,6 +98,9 @@ class _LegacyStream(_Stream):
         if isinstance(bits := self.generator._bit_generator, np.random.MT19937):
             return ctypes.string_at(bits.ctypes.state_address, _TWISTER_BYTES)
         return super().mark()
+
+    def _has_spare(self, state: Any) -> bool:
+        return bool(state["has_gauss"])
 
 
 class _NumbaStream(_Stream):
@@ -163,7 +181,7 @@ class Generators:
             self.streams[name].seed(0)
 
     def states(self) -> dict[str, Any]:
-        return {name: stream.state() for name, stream in self.streams.items()}
+        return {name: stream.recalled_state() for name, stream in self.streams.items()}
 
     def restore(self, states: dict[str, Any]) -> None:
         for name in states.keys() & self.streams.keys():
