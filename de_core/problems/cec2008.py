@@ -11,7 +11,7 @@ from de_core.population import Floats
 from de_core.problems.cec import data
 from de_core.problems.definition import Definition
 from de_core.problems.problem import Function
-from de_core.problems.scalable import SCALABLE, compiled
+from de_core.problems.scalable import SCALABLE
 
 
 def _official_shift(base: str, dim: int) -> Floats:
@@ -59,7 +59,15 @@ def _fast_fractal(dim: int) -> Function:
                 narrowness = (2 - first) * span
                 dips.append(((part - second) / span, present / narrowness, 2 * narrowness))
     centres, widths, steepness = map(np.array, zip(*dips, strict=True))
-    return compiled(kernels.fractal.fast_fractal, centres, widths, steepness, np.empty((1, dim)))
+    kernel = kernels.fractal.fast_fractal
+
+    def function(x: Floats) -> Floats:
+        # The scratch space is new each time: kept here, it would enter a wrapper's identity.
+        values = np.empty(len(x))
+        kernel(x, centres, widths, steepness, np.empty((1, dim)), values)
+        return values
+
+    return function
 
 
 CEC2008 = {

@@ -136,6 +136,22 @@ def test_a_restart_changes_nothing(spawn, tmp_path):
     assert dict(zip(CELLS, first, strict=True)) == dict(zip(CELLS, second, strict=True))
 
 
+def test_a_function_that_wraps_a_built_in_problem_survives_a_restart(spawn):
+    script = """
+from de_core import get_problem
+from de_core.problems import PROBLEMS
+from sweep.plan.live_code.digest import Walk
+for name, definition in PROBLEMS.items():
+    # BBOB and CEC 2011 are other packages' C++, which cannot be copied.
+    if definition.suite not in ("bbob", "cec2011"):
+        problem = get_problem(name, min(definition.dims) if definition.dims else 10)
+        print(name, Walk().digest(lambda x: problem(x) + 1).hex())
+"""
+    first, second = (spawn(program=[sys.executable, "-c", script]).out for _ in range(2))
+    assert "rastrigin" in first
+    assert first.splitlines() == second.splitlines()
+
+
 def test_what_it_does_not_use_changes_nothing(session):
     first = session("import threading\nK = 1\ndef f(x): return K")
     assert session("other = threading.Lock()\nx = 5").revision == first.revision
