@@ -33,10 +33,16 @@ def shaped(name: str, value: Any, shape: tuple[int, ...], kind: Any = FLOAT) -> 
     return array
 
 
-def per_member(name: str, value: Any, shape: tuple[int], kind: Any = FLOAT) -> Floats:
+def one_or_each(name: str, value: Any, shape: tuple[int], kind: Any) -> Floats:
     """One number for each member, or an array of the one number for all."""
     array = converted(name, value, kind)
-    return array.reshape(1) if array.ndim == 0 else shaped(name, array.ravel(), shape)
+    return array.reshape(1) if array.ndim == 0 else shaped(name, array, shape)
+
+
+def per_member(name: str, value: Any, shape: tuple[int], kind: Any) -> Floats:
+    """As `one_or_each`, but a column such as `F[:, None]` will do too."""
+    array = converted(name, value, kind)
+    return one_or_each(name, array.ravel() if array.size == shape[0] else array, shape, kind)
 
 
 def index_rows(name: str, rows: Any, size: int) -> Indices:

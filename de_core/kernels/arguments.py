@@ -7,11 +7,12 @@ de_core/arrays.py converts it or names the mistake. So a kernel must not write t
 which may be a copy.
 """
 
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from de_core.arrays import FLAG, FLOAT, INDEX
+from de_core.arrays import FLAG, FLOAT, INDEX, index_rows, one_or_each, per_member, shaped
 
 # SIZE and DIM are the lengths of the kernel's first array of floats, which is the population's `x`
 # or `f`. The name of an earlier parameter also stands for a length: its value, or its own length.
@@ -21,6 +22,8 @@ SIZE, DIM, ANY = "SIZE", "DIM", "ANY"
 class Declaration(NamedTuple):
     dtype: np.dtype[Any]
     shape: tuple[str, ...] = (ANY,)
+    # For a given array, the function of de_core/arrays.py that converts it.
+    convert: Callable[..., Any] = shaped
     # None arrives as an empty array.
     takes_none: bool = False
     # One number arrives as an array of length 1.
@@ -29,11 +32,6 @@ class Declaration(NamedTuple):
     @property
     def is_given(self) -> bool:
         return set(self.shape) != {ANY}
-
-    @property
-    def is_rows(self) -> bool:
-        """Whether it may be given as a list of index arrays."""
-        return self.shape == (ANY, SIZE)
 
 
 Vector = Annotated[Any, Declaration(FLOAT)]
@@ -44,9 +42,11 @@ FlagsOrNone = Annotated[Any, Declaration(FLAG, takes_none=True)]
 Stream = Annotated[Any, Declaration(np.dtype(np.uint64))]
 
 GivenValues = Annotated[Any, Declaration(FLOAT, (SIZE,))]
-GivenRates = Annotated[Any, Declaration(FLOAT, (SIZE,), takes_number=True)]
+GivenRates = Annotated[Any, Declaration(FLOAT, (SIZE,), per_member, takes_number=True)]
+GivenFlatRates = Annotated[Any, Declaration(FLOAT, (SIZE,), one_or_each, takes_number=True)]
 GivenPoints = Annotated[Any, Declaration(FLOAT, (SIZE, DIM))]
-GivenRows = Annotated[Any, Declaration(INDEX, (ANY, SIZE))]
+GivenRows = Annotated[Any, Declaration(INDEX, (ANY, SIZE), index_rows)]
+GivenRowsOrNone = Annotated[Any, Declaration(INDEX, (ANY, SIZE), index_rows, takes_none=True)]
 GivenMask = Annotated[Any, Declaration(FLAG, (SIZE,))]
 GivenMaskOrNone = Annotated[Any, Declaration(FLAG, (SIZE,), takes_none=True)]
 GivenIndicesOrNone = Annotated[Any, Declaration(INDEX, (SIZE,), takes_none=True)]

@@ -7,7 +7,13 @@ from numba import int64, uint64
 
 from de_core.arrays import FLOAT, INDEX
 from de_core.checks import InputError
-from de_core.kernels.arguments import ANY, SIZE, Declaration, Integers, Stream, Vector
+from de_core.kernels.arguments import (
+    Declaration,
+    GivenRowsOrNone,
+    Integers,
+    Stream,
+    Vector,
+)
 from de_core.kernels.draws import next_below, next_uniform, read_state, write_state
 from de_core.kernels.jit import direct, helper
 
@@ -16,7 +22,6 @@ _TRIES = 64
 
 Candidates = Annotated[Any, Declaration(INDEX, ("count",), takes_none=True)]
 Weights = Annotated[Any, Declaration(FLOAT, ("count",), takes_none=True)]
-Avoided = Annotated[Any, Declaration(INDEX, (ANY, SIZE), takes_none=True)]
 
 
 @helper
@@ -91,8 +96,8 @@ def _one_by_one(state: Any, among: Any, count: Any, weights: Any, avoid: Any, i:
 
 @direct
 def choose(
-    stream: Stream, f: Vector, count: int, among: Candidates, weights: Weights, avoid: Avoided,
-    ends: Vector, guide: Integers, out: Integers,
+    stream: Stream, f: Vector, count: int, among: Candidates, weights: Weights,
+    avoid: GivenRowsOrNone, ends: Vector, guide: Integers, out: Integers,
 ) -> None:  # fmt: skip
     """Fill out[i] with one of `count` candidates that is not in column i of `avoid`.
 

@@ -7,7 +7,7 @@ from numba import uint64
 
 from de_core.checks import InputError
 from de_core.kernels.addresses import load, read, store
-from de_core.kernels.arguments import GivenRates, GivenValues, Stream, Vector
+from de_core.kernels.arguments import GivenFlatRates, GivenValues, Stream, Vector
 from de_core.kernels.draws import (
     centred_uniform,
     next_below,
@@ -133,8 +133,9 @@ def deal(stream: Any, merit: Any, out: Any) -> None:
 
 @direct
 def success_means(
-    f: Vector, values: GivenValues, F: GivenRates, CR: GivenRates, weighted: bool, lehmer_CR: bool
-) -> Any:
+    f: Vector, values: GivenValues, F: GivenFlatRates, CR: GivenFlatRates, weighted: bool,
+    lehmer_CR: bool,
+) -> Any:  # fmt: skip
     """F's Lehmer mean and CR's mean where `values < f`, or None if that is nowhere."""
     largest = 0.0
     for i in range(len(f)):

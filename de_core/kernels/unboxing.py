@@ -19,7 +19,7 @@ from numba.core.typeconv import Conversion
 from numba.extending import NativeValue, lower_cast, register_model, unbox
 from numba.np.arrayobj import populate_array
 
-from de_core.arrays import FLAG, FLOAT, INDEX, index_rows, per_member, shaped
+from de_core.arrays import FLAG, FLOAT, INDEX, index_rows, one_or_each, per_member, shaped
 from de_core.kernels.arguments import ANY, DIM, SIZE
 from de_core.kernels.simd import call
 
@@ -83,7 +83,7 @@ _I8, _I32, _INTP = ir.IntType(8), ir.IntType(32), cgutils.intp_t
 _LINKED = {
     "ndarray": np.ndarray, "float": float, "list": list, "None": None,
     "f": FLOAT, "i": INDEX, "b": FLAG,
-    "shaped": shaped, "per_member": per_member, "index_rows": index_rows,
+    **{convert.__name__: convert for convert in (shaped, one_or_each, per_member, index_rows)},
 }  # fmt: skip
 for _name, _linked in _LINKED.items():
     binding.add_symbol(f"de_sweep_{_name}", id(_linked))
@@ -113,7 +113,7 @@ class _ArrayReader:
             self._try_none(given)
         if declared.takes_number:
             self._try_number(given)
-        if declared.is_rows:
+        if declared.convert is index_rows:
             self._try_list(given)
         if declared.is_given:
             self._try_converting(given)
@@ -170,10 +170,9 @@ class _ArrayReader:
     def _try_converting(self, given: Any) -> None:
         builder, declared = self._builder, self._declared
         lengths = [self._lengths[length] for length in declared.shape if length != ANY]
-        if declared.is_rows:
-            convert, form, rest = "index_rows", "(sOn)", lengths
+        if declared.convert is index_rows:
+            form, rest = "(sOn)", lengths
         else:
-            convert = "per_member" if declared.takes_number else "shaped"
             form, rest = (
                 f"(sO({'n' * len(lengths)})O)",
                 [*lengths, self._linked(declared.dtype.kind)],
@@ -185,7 +184,9 @@ class _ArrayReader:
         kind = ir.FunctionType(given.type, [given.type, self._api.cstring], var_arg=True)
         caller = cgutils.get_or_insert_function(builder.module, kind, "PyObject_CallFunction")
         with self._attempt():
-            copy = builder.call(caller, [self._linked(convert), *texts, given, *rest])
+            copy = builder.call(
+                caller, [self._linked(declared.convert.__name__), *texts, given, *rest]
+            )
             self._require(copy, "!=", self._api.get_null_object())
             builder.store(copy, self._copy)
             self._take_array(copy)

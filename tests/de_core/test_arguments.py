@@ -36,7 +36,7 @@ def selected(pop, trials=POINTS, values=RATES):
     return np.c_[pop.select(trials, values), pop.f, pop.x]
 
 
-# Each array that an operation takes: its name in messages, a good value, and a call with it.
+# Each array that an operation takes, with a good value and a call. Messages use the second word.
 USES = {
     "choose among": (OWN[2:], lambda pop, v: pop.choose(v)),
     "choose weights": (RATES[:5], lambda pop, v: pop.choose(5, weights=v)),
@@ -61,6 +61,9 @@ USES = {
     "select values": (RATES, lambda pop, v: selected(pop, values=v)),
 }
 each_use = pytest.mark.parametrize("use", USES)
+each_rate = pytest.mark.parametrize(
+    "use", [use for use in USES if use.endswith((" F", " CR", " K"))]
+)
 
 
 class Subclass(np.ndarray):
@@ -118,7 +121,7 @@ def test_the_form_of_an_array_changes_nothing(use):
     assert np.array_equal(good, before)
 
 
-@pytest.mark.parametrize("use", [use for use in USES if use.endswith((" F", " CR", " K"))])
+@each_rate
 def test_one_number_in_any_form_stands_for_all(use):
     for number in (1.0, 1, np.float64(1), np.float32(1), np.int64(1), np.array(1.0)):
         assert outcome(use, number) == outcome(use, np.ones(8))
@@ -133,6 +136,17 @@ def test_an_array_of_another_shape_is_named(use):
         for form in (np.copy, lambda array: [*map(np.copy, array)]):
             with pytest.raises(InputError, match=rf"^{use.split()[1]} .*shape"):
                 outcome(use, form(array))
+
+
+@each_rate
+def test_a_column_of_rates_makes_trials_but_no_means(use):
+    if use.startswith("means"):
+        with pytest.raises(InputError, match=r"has shape \(8, 1\)"):
+            outcome(use, RATES[:, None])
+    else:
+        assert outcome(use, RATES[:, None]) == outcome(use, RATES)
+    with pytest.raises(InputError, match=r"has shape \(8, 3\)"):
+        outcome(use, POINTS)
 
 
 @each_use
