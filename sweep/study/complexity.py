@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import metadata
-from pathlib import Path
 from statistics import fmean
 
 import numba
@@ -27,6 +26,7 @@ from sweep.plan.request import read_requests
 from sweep.plan.variants import build_variant
 from sweep.protocols import PROTOCOLS, Protocol, Timing
 from sweep.store.revisions import subject_of
+from sweep.study.environment import cpu_facts
 
 Clock = Callable[[], float]
 _PRESCRIBED = ("problem", "seed", "stop")
@@ -102,17 +102,11 @@ class Complexity:
 
 def hardware() -> str:
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("NumPy", "Numba"))
+    processor = cpu_facts().get("model name") or platform.processor() or platform.machine()
     return (
-        f"{_processor()}, {psutil.virtual_memory().total / 2**30:.0f} GiB of memory; "
+        f"{processor}, {psutil.virtual_memory().total / 2**30:.0f} GiB of memory; "
         f"{platform.system()} {platform.release()}; Python {platform.python_version()}, {versions}"
     )
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(models, platform.processor() or platform.machine())
 
 
 def _time_cell(cell: Cell, timing: Timing, clock: Clock) -> tuple[float, float, int]:

@@ -24,8 +24,8 @@ def versions(others: Iterable[str] = ()) -> dict[str, str]:
     return found
 
 
-def hardware() -> dict[str, str]:
-    """Nothing in it names the host or its user."""
+def cpu_facts() -> dict[str, str]:
+    """What Linux says of the processor. Other systems give nothing."""
     cpu: dict[str, str] = {}
     with contextlib.suppress(OSError), Path("/proc/cpuinfo").open() as lines:
         for line in lines:
@@ -33,6 +33,12 @@ def hardware() -> dict[str, str]:
                 break  # The first core stands for all.
             key, _, value = line.partition(":")
             cpu[key.strip()] = value.strip()
+    return cpu
+
+
+def hardware() -> dict[str, str]:
+    """Nothing in it names the host or its user."""
+    cpu = cpu_facts()
     flags = cpu.get("flags", cpu.get("Features", "")).split()
     return {
         "processor": cpu.get("model name", platform.machine()),
