@@ -29,14 +29,18 @@ def _timed(side: Side, grids: list[dict]) -> list[list]:
 
 
 def own_variant(side: Side, variant: str, rounds: int) -> Pair:
-    """A user's variant and `lshade`: the CPU time of the whole call, from planning to storing."""
+    """A user's variant and `lshade`: the CPU time of the whole call, from planning to storing.
+
+    A sweep outlasts a shared machine's quiet spells, so the least time would be luck: this adds up
+    many turns.
+    """
     problems = ",".join(f"cec2017_f{k}" for k in range(1, 31))
     shared = {"problem": problems, "dim": 30, "seed": "range(3)", "executor": "local"}
     grids = [shared | {"variant": name} for name in (variant, "lshade")]
     loading = [grid | {"stop.max_evals": 1000} for grid in grids]
-    times = _timed(side, loading + grids * rounds)[2:]
-    own, built_in = (min(cpu for _, cpu, _ in times[k::2]) for k in (0, 1))
-    return Pair(own, built_in, times[0][2], same_bits=False)
+    times = _timed(side, loading + grids * 4 * rounds)[2:]
+    own, built_in = (sum(cpu for _, cpu, _ in times[k::2]) for k in (0, 1))
+    return Pair(own, built_in, 4 * rounds * times[0][2], same_bits=False)
 
 
 def show_start(other: Side, this: Side, rounds: int) -> None:
