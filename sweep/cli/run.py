@@ -6,7 +6,6 @@ import shlex
 from sweep.cli.arguments import Parser, add_config_dir, key_sections, section
 from sweep.cli.commands import COMMANDS
 from sweep.cli.keys import SWEEP_KEYS, VALUES
-from sweep.execute.fingerprint import build_name
 from sweep.messages.errors import UsageError
 from sweep.messages.words import printable, without_secrets
 
@@ -39,8 +38,15 @@ def make_parser(build: str = "") -> Parser:
     return parser
 
 
+def _build_name() -> str:
+    """Only when asked for: it imports NumPy, and reads every source."""
+    from sweep.execute.fingerprint import build_name
+
+    return build_name()
+
+
 def main(argv: list[str]) -> int:
-    parser = make_parser(build_name() if "--version" in argv else "")  # It reads every source.
+    parser = make_parser(_build_name() if "--version" in argv else "")
     parsed = parser.parse_intermixed_args(argv or ["--help"])
     # After the arguments, so that --help does not wait for NumPy and Hydra.
     from de_core.checks import InputError, unknown

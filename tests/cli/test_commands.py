@@ -48,6 +48,13 @@ def test_only_what_is_missing_is_run(local, tmp_path):
     assert os.listdir() == ["out"]
 
 
+def test_help_waits_for_no_library(spawn):
+    script = "import sys, sweep.cli\ntry: sweep.cli.main()\nfinally: print(*sys.modules)"
+    out = spawn("--help", program=[sys.executable, "-c", script]).out
+    assert "sweep.cli.run" in out.split()
+    assert not {"numpy", "hydra", "pyarrow"} & set(out.split())
+
+
 def test_nothing_to_do_does_not_import_ray(cli, spawn):
     cli("+experiment=smoke", "-m", "executor=local")
     script = "import sys, sweep.cli; sweep.cli.main(); print('ray' in sys.modules)"
