@@ -31,12 +31,12 @@ class Classic(Part):
         return PARTNERS[self.strategy] + 1
 
     def trials(self, pop: Population, step: Step) -> Floats:
-        plainest = self.strategy == "rand/1" and step.crossover == "bin" and step.rows is None
-        if plainest and type(step.F) is type(step.CR) is float:
+        if self.strategy != "rand/1":
+            members = donor_members(pop, self.strategy)
+            return pop.differential(members, step.F, step.CR, step.crossover, step.rows)
+        if step.rows is None and step.crossover == "bin" and type(step.F) is type(step.CR) is float:
             return pop._rand_1_bin(step.F, step.CR)
-        return pop.differential(
-            donor_members(pop, self.strategy), step.F, step.CR, step.crossover, step.rows
-        )
+        return pop._rand_1(step.F, step.CR, step.crossover, step.rows)
 
 
 class FittestBase(Part):
@@ -188,11 +188,13 @@ class Interpolation(Part):
         return ~self.msde.choose(pop)
 
     def trials(self, pop: Population, step: Step) -> Floats:
+        if step.escaped is None and type(self) is Interpolation:  # The other rows are known, then.
+            return pop._interpolation(pop.best, step.CR, step.crossover, self.msde.uses_de)
         return self.msde.interpolate(pop, step.CR, step.crossover, step.rows)
 
     def learn(self, pop: Population, step: Step, values: Floats) -> None:
         if step.escaped is None:
-            return self.msde.reward(values <= pop.f)
+            return self.msde.reward(values <= pop._f)
         earlier = self.msde.de_weight.copy()
         self.msde.reward(values <= pop.f)
         np.putmask(self.msde.de_weight, step.escaped, earlier)  # They have tried neither way.

@@ -109,8 +109,14 @@ class Modular(Variant):
         self._interrupters = [
             parts[s] for s in ("init", "restart") if _has(parts.get(s), "interlude")
         ]
-        self._claimants = [parts[slot] for slot in ("escape", "mix") if slot in parts]
-        self._learners = [part for part in parts.values() if _has(part, "learn")]
+        self._claimants: list[str] = [slot for slot in ("escape", "mix") if slot in parts]
+        self._learners = [
+            (part, slot if slot in self._claimants else "donor")
+            for slot, part in parts.items()
+            if _has(part, "learn")
+        ]
+        # By slot, the members whose trials it makes. None stands for all.
+        self._rows: dict[str, Any] = dict.fromkeys(["donor", *self._claimants])
         self._donor, self._sizer = parts["donor"], parts.get("population")
         self._own_donor = type(self._donor) not in _BUILT_IN
         self._interrupter: Part | None = None
@@ -131,22 +137,22 @@ class Modular(Variant):
 
     def _shared_trials(self, pop: Population, step: Step) -> Floats:
         """The escape has the first choice of members, then the mix; the donor gets the rest."""
-        self._rows, free = {}, None
-        for part in self._claimants:
-            rows = shaped("a claim", part.claim(pop), pop.f.shape, FLAG)
-            self._rows[id(part)] = rows if free is None else rows & free
-            free = ~rows if free is None else free & ~rows
-        step.escaped = self._rows.get(id(self.parts.get("escape")))
-        self._free = free
-        for part in (self._donor, *self._claimants):
-            own_rows: Any = self._rows.get(id(part), free)
-            step.rows = own_rows
+        parts, rows, free = self.parts, self._rows, None
+        for slot in self._claimants:
+            claim = (part := parts[slot]).claim(pop)
+            if type(part) not in _BUILT_IN:
+                claim = shaped("a claim", claim, pop.f.shape, FLAG)
+            rows[slot] = claim if free is None else claim & free
+            free = ~claim if free is None else free & ~claim
+        rows["donor"], step.escaped = free, rows.get("escape")
+        for slot in rows:
+            part, step.rows = parts[slot], rows[slot]
             if type(part) in _BUILT_IN:
                 part.trials(pop, step)  # It writes its rows in place.
                 continue
             earlier = pop._trials.copy()
             own = shaped("trials", pop.repair(part.trials(pop, step)), pop.x.shape)
-            pop._trials[:] = np.where(own_rows[:, None], own, earlier)
+            pop._trials[:] = np.where(rows[slot][:, None], own, earlier)
         return pop._trials
 
     def tell(self, pop: Population, trials: Floats, values: Floats) -> None:
@@ -154,15 +160,16 @@ class Modular(Variant):
             self._interrupter.absorb(pop, trials, values)
             return self.start(pop)
         step = self._step
-        for part in self._learners:
-            if self._claimants:
-                step.rows = self._rows.get(id(part), self._free)
+        for part, slot in self._learners:
+            step.rows = self._rows[slot]
             part.learn(pop, step, values)
-        size = min(pop.size, self._sizer.size(pop, self.NP)) if self._sizer else pop.size
+        size = pop._size
+        if self._sizer:
+            size = min(size, self._sizer.size(pop, self.NP))
         if self.archive:
             step.archive.add_beaten(pop, values, nearest(self.archive_rate * size))
         pop._replace(trials, values)
-        if size < pop.size:
+        if size < pop._size:
             self._shrink(pop, size)
 
     def _shrink(self, pop: Population, size: int) -> None:
