@@ -82,8 +82,7 @@ class Memory:
         """
         if not (most_F > 0.0 and 0.0 <= least_CR <= 1.0):
             raise InputError(f"most_F={most_F} must be above 0, and least_CR={least_CR} in [0, 1]")
-        F = empty(pop._size)
-        CR = empty(pop._size)
+        F, CR = empty(pop._size), empty(pop._size)
         kernels.parameters.draw_from_memory(pop._stream, self._F, self._CR, most_F, least_CR, F, CR)
         return F, CR
 

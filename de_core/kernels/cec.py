@@ -80,6 +80,8 @@ def evaluate(
     optimum: float,
     out: Vector,
 ) -> None:
+    if len(components) > MOST_COMPONENTS:
+        raise ValueError("a function has more components than the kernel has room for")
     n, dim = x.shape
     points, y, z = coordinates(), coordinates(), coordinates()
     distances, heights = _of_components(), _of_components()

@@ -22,7 +22,7 @@ PART = _record("start end kind", "scale offset")
 TERM = _record("start end", "constant")
 ENTRY = _record("column", "value")
 
-# The most that the competitions' files have room for.
+# The kernel has room for so many. No competition's function has more.
 MOST_COMPONENTS = 10
 
 GROUP_SIZE = 4

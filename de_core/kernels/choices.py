@@ -7,13 +7,7 @@ from numba import int64, uint64
 
 from de_core.arrays import FLOAT, INDEX
 from de_core.checks import InputError
-from de_core.kernels.arguments import (
-    Declaration,
-    GivenRowsOrNone,
-    Integers,
-    Stream,
-    Vector,
-)
+from de_core.kernels.arguments import Declaration, GivenRowsOrNone, Integers, Stream, Vector
 from de_core.kernels.draws import next_below, next_uniform, read_state, write_state
 from de_core.kernels.jit import direct, helper
 

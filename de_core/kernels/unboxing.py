@@ -168,15 +168,14 @@ class _ArrayReader:
             self._take(data, [count, size])
 
     def _try_converting(self, given: Any) -> None:
+        """Calls `convert(name, given, shape, dtype)`, or `index_rows(name, given, size)`."""
         builder, declared = self._builder, self._declared
         lengths = [self._lengths[length] for length in declared.shape if length != ANY]
         if declared.convert is index_rows:
             form, rest = "(sOn)", lengths
         else:
-            form, rest = (
-                f"(sO({'n' * len(lengths)})O)",
-                [*lengths, self._linked(declared.dtype.kind)],
-            )
+            form = f"(sO({'n' * len(lengths)})O)"
+            rest = [*lengths, self._linked(declared.dtype.kind)]
         texts = (
             self._context.insert_const_string(builder.module, text)
             for text in (form, self._argument.parameter)

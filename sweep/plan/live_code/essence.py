@@ -26,9 +26,8 @@ def without_addresses(subject: Any) -> tuple[Any, ...] | None:
     if _is_a(kind, "torch.storage", "UntypedStorage"):
         torch = sys.modules["torch"]
         return "storage", torch.empty(0, dtype=torch.uint8).set_(subject.cpu()).numpy().tobytes()
-    if _is_a(kind, "numba.core.extending", "_Intrinsic") and subject.__module__.startswith(
-        "de_core."
-    ):
+    is_intrinsic = _is_a(kind, "numba.core.extending", "_Intrinsic")
+    if is_intrinsic and subject.__module__.startswith("de_core."):
         return subject.__module__, subject.__qualname__  # Its pickle holds a random number.
     if _is_a(kind, "scipy.spatial._ckdtree", "cKDTree"):
         return kind, subject.__getstate__()[1:], getattr(subject, "__dict__", None)
