@@ -2,6 +2,7 @@ import os
 import random
 import shlex
 import signal
+import sys
 import time
 
 import pytest
@@ -80,3 +81,23 @@ def test_sweeps_at_once_leave_each_run_exactly_once(spawn, local, tmp_path, each
         spawn.finish(process)
     local(*slow(120))
     assert_same_rows(tmp_path / "shared", "out")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_child_that_the_users_code_forks_loses_no_signal(spawn, number):
+    """A pool that is closed at once signals its worker while that is still starting."""
+    script = f"""
+import os, signal, time
+from sweep.execute.interrupts import Interrupts
+with (interrupts := Interrupts()).caught():
+    for _ in range(100):
+        if not (child := os.fork()):
+            time.sleep(30)
+            os._exit(0)
+        os.kill(child, {number:d})
+        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -{number:d}
+    assert interrupts.signal is None
+    signal.raise_signal({number:d})
+print(interrupts.signal)
+"""
+    assert spawn(program=[sys.executable, "-c", script]).out == f"{number:d}\n"
