@@ -273,7 +273,7 @@ class Population:
         return self._trials
 
     def _rand_1(self, F: Any, CR: Any, crossover: str, rows: Mask | None) -> Floats:
-        """`differential(partners(3), F, CR, crossover, rows)`, with fewer checks."""
+        """`differential(partners(3), F, CR, crossover, rows)`, with no new array."""
         if self._size < 4:
             raise InputError(f"a population of {self._size} is too small for 3 partners")
         kernels.draws.fill_partners(self._stream, -1, self._partners)

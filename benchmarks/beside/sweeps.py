@@ -38,9 +38,10 @@ def own_variant(side: Side, variant: str, rounds: int) -> Pair:
     shared = {"problem": problems, "dim": 30, "seed": "range(3)", "executor": "local"}
     grids = [shared | {"variant": name} for name in (variant, "lshade")]
     loading = [grid | {"stop.max_evals": 1000} for grid in grids]
-    times = _timed(side, loading + grids * 4 * rounds)[2:]
+    turns = 4 * rounds
+    times = _timed(side, loading + grids * turns)[2:]
     own, built_in = (sum(cpu for _, cpu, _ in times[k::2]) for k in (0, 1))
-    return Pair(own, built_in, 4 * rounds * times[0][2], same_bits=False)
+    return Pair(own, built_in, turns * times[0][2], same_bits=False)
 
 
 def show_start(other: Side, this: Side, rounds: int) -> None:

@@ -11,7 +11,7 @@ from de_core.population import Floats
 from de_core.problems.cec import data
 from de_core.problems.definition import Definition
 from de_core.problems.problem import Function
-from de_core.problems.scalable import SCALABLE
+from de_core.problems.scalable import SCALABLE, compiled
 
 
 def _official_shift(base: str, dim: int) -> Floats:
@@ -60,14 +60,8 @@ def _fast_fractal(dim: int) -> Function:
                 dips.append(((part - second) / span, present / narrowness, 2 * narrowness))
     centres, widths, steepness = map(np.array, zip(*dips, strict=True))
     kernel = kernels.fractal.fast_fractal
-
-    def function(x: Floats) -> Floats:
-        # The scratch space is new each time: kept here, it would enter a wrapper's identity.
-        values = np.empty(len(x))
-        kernel(x, centres, widths, steepness, np.empty((1, dim)), values)
-        return values
-
-    return function
+    # The scratch space is new each time: kept in the closure, it would enter a wrapper's identity.
+    return lambda x: compiled(kernel, centres, widths, steepness, np.empty((1, dim)))(x)
 
 
 CEC2008 = {
